@@ -6,7 +6,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.world import REGION, running_world
+from tests.support.mocked_aws import REGION
+from tests.support.world import running_world
 
 for variable in [name for name in os.environ if name.startswith("AWS_")]:
     del os.environ[variable]

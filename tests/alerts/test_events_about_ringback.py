@@ -9,7 +9,8 @@ from ringback.models.callback import Callback
 from ringback.receivers.request import Response
 from tests.support import events
 from tests.support.faults import call_key, failing
-from tests.support.world import ACCOUNT, aws_client
+from tests.support.mocked_aws import aws_client
+from tests.support.world import ACCOUNT
 
 
 @pytest.fixture

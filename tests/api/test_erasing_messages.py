@@ -12,7 +12,8 @@ from ringback.models.call import Call
 from ringback.models.job import Job
 from tests.support import events
 from tests.support.faults import intercepted, lose_messages, send_raw
-from tests.support.world import ACCOUNT, aws_client
+from tests.support.mocked_aws import aws_client
+from tests.support.world import ACCOUNT
 
 PATH = "/messages/parcel-88"
 OF_A_MESSAGE = ("message", "former", "milestone", "thread", "match", "sequence", "call", "job")

@@ -4,7 +4,7 @@ import boto3
 import pytest
 
 from tests.support import events
-from tests.support.world import aws_client
+from tests.support.mocked_aws import aws_client
 
 
 def both_answers(service, operation, **request):

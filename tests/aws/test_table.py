@@ -13,7 +13,8 @@ from ringback.models.callback import Callback
 from ringback.models.job import Job
 from tests.support import events
 from tests.support.faults import intercepted, kill_waits
-from tests.support.world import ACCOUNT, aws_client
+from tests.support.mocked_aws import aws_client
+from tests.support.world import ACCOUNT
 
 
 def stored_jobs(table, how_many):

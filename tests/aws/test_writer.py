@@ -13,8 +13,8 @@ from ringback.errors import Conflict, Unavailable
 from ringback.models.base import OF_A_MESSAGE, SWEPT, Key, Place, Record
 from tests.support import events
 from tests.support.faults import failing, intercepted
+from tests.support.mocked_aws import aws_client
 from tests.support.receiver import PATIENCE
-from tests.support.world import aws_client
 
 
 class Note(Record):

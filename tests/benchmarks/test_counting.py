@@ -8,7 +8,7 @@ from benchmarks.counting.receiver import HANGING, REFUSING
 from benchmarks.rig import events
 from benchmarks.rig.api import publish, register
 from ringback.clock import HOUR
-from tests.support.world import aws_client
+from tests.support.mocked_aws import aws_client
 
 
 def item(size, **attributes):

@@ -5,8 +5,8 @@ import pytest
 from ringback_cli.commands.redrive import QUEUES
 from ringback_cli.dead_letters import DeadLetters
 from tests.support import events
+from tests.support.mocked_aws import aws_client
 from tests.support.template import resources
-from tests.support.world import aws_client
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ from ringback.clock import HOUR, iso
 from ringback.ordering import turns
 from tests.support import events
 from tests.support.faults import crash_after_claim, lose_messages
-from tests.support.world import START, aws_client
+from tests.support.mocked_aws import aws_client
+from tests.support.world import START
 
 
 @pytest.fixture

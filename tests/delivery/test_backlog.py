@@ -13,7 +13,8 @@ from ringback.models.account import Account
 from ringback.models.call import Call
 from tests.support import events
 from tests.support.faults import call_key, crash_after_claim, failing, intercepted, lose_messages
-from tests.support.world import ACCOUNT, START, aws_client
+from tests.support.mocked_aws import aws_client
+from tests.support.world import ACCOUNT, START
 
 
 def kinds_stored():

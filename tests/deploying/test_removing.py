@@ -2,7 +2,7 @@
 
 from ringback_cli.deploying.removing import stop_waits
 from tests.support import events
-from tests.support.world import aws_client
+from tests.support.mocked_aws import aws_client
 
 
 def test_every_running_wait_is_stopped(world):

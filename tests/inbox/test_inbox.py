@@ -8,8 +8,9 @@ from ringback_cli.dead_letters import DeadLetters
 from tests.support import aws_records as aws
 from tests.support import events
 from tests.support.faults import failing, printed
+from tests.support.mocked_aws import aws_client
 from tests.support.refusals import nothing_stored
-from tests.support.world import ACCOUNT, aws_client
+from tests.support.world import ACCOUNT
 
 STRANGER = "+447700900999"
 UNREADABLE = {

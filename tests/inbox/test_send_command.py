@@ -10,8 +10,8 @@ from ringback_cli.app import main
 from ringback_cli.stacks import Stack
 from tests.support import aws_records as aws
 from tests.support import events
+from tests.support.mocked_aws import aws_client
 from tests.support.template import ROOT
-from tests.support.world import aws_client
 
 
 @pytest.fixture

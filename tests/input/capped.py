@@ -8,7 +8,8 @@ from pathlib import Path
 
 from tests.input.shapes import SHAPES, repeated
 from tests.support import events
-from tests.support.world import aws_client, running_world
+from tests.support.mocked_aws import aws_client
+from tests.support.world import running_world
 
 MIB = 2**20
 

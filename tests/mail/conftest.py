@@ -2,7 +2,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.support.world import aws_client
+from tests.support.mocked_aws import aws_client
 
 
 @pytest.fixture

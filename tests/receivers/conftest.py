@@ -1,4 +1,5 @@
 import asyncio
+import os
 import ssl
 from collections import defaultdict
 from contextlib import ExitStack
@@ -76,6 +77,8 @@ class Network:
 
 
 @pytest.fixture
-def network(make_world):
+def network(make_world, monkeypatch):
+    # Each sender would spend a tenth of a second on the system's authorities.
+    monkeypatch.setenv("SSL_CERT_FILE", os.devnull)
     with ExitStack() as closing:
         yield Network(make_world(AllowedNetworks="127.0.0.0/8, ::1"), closing)

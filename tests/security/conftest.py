@@ -12,7 +12,7 @@ from ringback.receivers.request import Response
 from tests.support import events
 from tests.support.estate import ADMIN_IN_ORDER, IN_ORDER, Estate
 from tests.support.faults import intercepted, lose_messages, send_raw
-from tests.support.world import aws_client
+from tests.support.mocked_aws import aws_client
 
 SECRETS = {
     "url": "https://ops:pa%2Fss-SECRET@shop.test/hook?shop=7&token=query-SECRET",

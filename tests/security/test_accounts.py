@@ -6,7 +6,7 @@ from ringback.clock import MINUTE
 from tests.support import events
 from tests.support.estate import ADMIN_IN_ORDER, IN_ORDER, Estate, title
 from tests.support.holders import traces
-from tests.support.world import aws_client
+from tests.support.mocked_aws import aws_client
 
 # A message need not be registered, so these take any id, and find nothing under another's.
 ANY_ID = {

@@ -6,8 +6,8 @@ from ringback import keys
 from ringback.api.routes.catalogue import ROUTES
 from tests.support.estate import ADMIN_IN_ORDER, IN_ORDER, Estate, title
 from tests.support.holders import holder
+from tests.support.mocked_aws import aws_client
 from tests.support.refusals import nothing_stored
-from tests.support.world import aws_client
 
 EVERY_ROUTE = [*IN_ORDER, *ADMIN_IN_ORDER]
 PUBLISHING = {

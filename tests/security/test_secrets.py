@@ -8,7 +8,7 @@ from cryptography.exceptions import InvalidTag
 from ringback.models.callback import Callback
 from tests.security.conftest import MESSAGE_URL, SECRETS
 from tests.support import events
-from tests.support.world import aws_client
+from tests.support.mocked_aws import aws_client
 
 MASK = "********"
 BASIC = [b64encode(pair).decode() for pair in (b"ops:pa/ss-SECRET", b"app:message-SECRET")]

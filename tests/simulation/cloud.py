@@ -9,7 +9,7 @@ from ringback.settings import Settings
 from tests.simulation.chaos import aws_error
 from tests.simulation.dynamodb import DynamoDb
 from tests.simulation.sqs import Sqs
-from tests.support.template import Deployment
+from tests.support.template import Deployment, create_resources
 
 
 class Cloud:
@@ -19,7 +19,7 @@ class Cloud:
         self.stepfunctions = StepFunctions(timeline, chaos, self.sqs)
         self.kms = Kms(chaos.random)
         self.ses = Ses()
-        deployment = Deployment(self.service, {"MailFrom": "ringback@sender.test"} | parameters)
+        deployment = Deployment(create_resources(self.service), parameters)
         self.settings = Settings.from_environment(deployment.environment())
 
     def service(self, name):
@@ -86,8 +86,5 @@ class Kms:
 
 
 class Ses:
-    def verify_email_identity(self, EmailAddress):
-        pass
-
     def send_email(self, **_):
         pass

@@ -47,7 +47,7 @@ def shell(decoy):
     }
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def stack(tmp_path_factory, shell):
     """`ringback dev --speed 100`, shared by every test. Keep to an account of your own."""
     portal = ("--parameter", "PortalOrigins=http://portal.test:*")

@@ -17,6 +17,7 @@ from ringback.samples import sample
 from ringback_cli.commands.redrive import QUEUES
 from ringback_cli.local.clients import aws_environment
 from tests.stack.dev import RINGBACK, register, ringback, wait_for_success
+from tests.support.commands import Cli
 from tests.support.receiver import PATIENCE, eventually
 
 
@@ -27,12 +28,7 @@ def env(stack, api):
 
 @pytest.fixture
 def run(env):
-    def run(*arguments, exits=0):
-        done = ringback(*arguments, env=env)
-        assert done.returncode == exits, done.stdout + done.stderr
-        return done
-
-    return run
+    return Cli(**env)
 
 
 @contextmanager
@@ -122,7 +118,13 @@ def test_ctrl_c_stops_following_and_says_that_the_call_goes_on(env, receiver, tm
     assert "1 call still under way" in remarks.read_text()
 
 
-def test_a_stack_is_found_by_its_name_in_cloudformation(stack, api, env, run, receiver):
+def test_a_stack_is_found_by_its_name_in_cloudformation(stack, api, env, receiver):
+    def run(*arguments, exits=0):
+        # In a process of its own, since boto3 reads the variables only once.
+        done = ringback(*arguments, env=env)
+        assert done.returncode == exits, done.stdout + done.stderr
+        return done
+
     callback_id = register(api, receiver.url())
     env |= aws_environment(stack.aws.aws_endpoint) | {"RINGBACK_STATE": "nowhere"}
     named = ("--stack", stack.aws.name, "--json")

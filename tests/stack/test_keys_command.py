@@ -2,16 +2,18 @@
 
 import json
 import uuid
+from functools import partial
 
 import pytest
 
 from ringback_cli.local.clients import aws_environment
 from tests.stack.dev import STATUS_EVENT, ringback
+from tests.support.commands import Cli
 
 
 @pytest.fixture
 def keys(stack):
-    return lambda *arguments: ringback("keys", *arguments, env={"RINGBACK_STATE": str(stack.state)})
+    return partial(Cli(RINGBACK_STATE=str(stack.state)), "keys")
 
 
 @pytest.fixture
@@ -52,9 +54,8 @@ def test_list_describes_a_key_without_showing_it(keys, account):
 def test_a_revoked_key_is_refused(stack, keys, account, by):
     secret = stack.new_key(account)
 
-    result = keys("revoke", listed(keys, account)[0]["id"] if by == "id" else secret)
+    keys("revoke", listed(keys, account)[0]["id"] if by == "id" else secret, exits=0)
 
-    assert result.returncode == 0
     assert stack.client(secret).get("/callbacks").status_code == 403
     assert listed(keys, account)[0]["revokedAt"]
 
@@ -64,9 +65,9 @@ def test_a_revoked_key_is_refused(stack, keys, account, by):
     [(["revoke", "0123456789abcdef"], "no such key"), (["create", "two words"], "'two words'")],
 )
 def test_a_mistake_gets_one_line(keys, arguments, complaint):
-    result = keys(*arguments)
+    result = keys(*arguments, exits=1)
 
-    assert (result.returncode, result.stdout) == (1, "")
+    assert result.stdout == ""
     [line] = result.stderr.splitlines()
     assert complaint in line
 

@@ -9,7 +9,8 @@ from ringback.aws.items import record_of
 from tests.storage import golden
 from tests.support import events
 from tests.support.faults import crash_after_claim, intercepted
-from tests.support.world import ACCOUNT, START, aws_client, running_world
+from tests.support.mocked_aws import aws_client
+from tests.support.world import ACCOUNT, START, running_world
 
 # Made up for these fixtures, and good for nothing else.
 DATA_KEY = {"Plaintext": bytes(range(32)), "CiphertextBlob": b"a wrapped data key"}

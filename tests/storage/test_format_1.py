@@ -16,8 +16,9 @@ from ringback.models.call import call_id
 from tests.storage import golden
 from tests.support import events
 from tests.support.faults import intercepted, send_raw
+from tests.support.mocked_aws import aws_client
 from tests.support.template import resources
-from tests.support.world import ACCOUNT, START, aws_client
+from tests.support.world import ACCOUNT, START
 
 ITEMS, MESSAGES = golden.read_all("items"), golden.read_all("messages")
 [WAIT], [SECRETS] = golden.read("format-1", "waits"), golden.read("format-1", "secrets")

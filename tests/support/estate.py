@@ -49,12 +49,12 @@ class Estate:
         """Arguments for httpx. A new route fails here until it is given an id or a body."""
         ids = self.admin_ids | self.ids | ids
         query = {"id": ids["callId"]} if title(route).endswith("/calls") else {}
+        if title(route) == "DELETE /messages":
+            query = {"messageId": ids["messageId"]}
         return {
             "method": route.method,
             "url": re.sub(r"\{(\w+)\+?\}", lambda found: ids[found[1]], route.path),
-            "params": {"messageId": ids["messageId"]}
-            if title(route) == "DELETE /messages"
-            else query,
+            "params": query,
             "json": _BODIES[title(route)] if route.body else None,
         }
 

@@ -9,7 +9,8 @@ from botocore.exceptions import ClientError
 
 from ringback.aws.items import key_item
 from ringback.models.call import Call
-from tests.support.world import ACCOUNT, aws_client
+from tests.support.mocked_aws import aws_client
+from tests.support.world import ACCOUNT
 
 
 class Crash(BaseException):

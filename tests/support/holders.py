@@ -7,8 +7,8 @@ import httpx
 
 from ringback.aws.items import record_of
 from tests.support.gateway import Gateway
+from tests.support.mocked_aws import aws_client
 from tests.support.template import API_URL
-from tests.support.world import aws_client
 
 
 def holder(world, secret):

@@ -2,7 +2,8 @@
 
 from contextlib import contextmanager
 
-from tests.support.world import aws_client, pollers
+from tests.support.mocked_aws import aws_client
+from tests.support.world import pollers
 
 
 def assert_refused(response, status, *words):

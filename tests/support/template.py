@@ -1,4 +1,4 @@
-"""Reads template.yaml, and creates its resources in moto."""
+"""Reads template.yaml, and creates its resources in a stand-in for AWS."""
 
 import json
 from functools import cache
@@ -35,24 +35,13 @@ def function_property(function, name):
 
 
 class Deployment:
-    """The template's stateful resources. `values` answers each Ref and GetAtt."""
+    """`values` answers each Ref and GetAtt, from what was `created` and from the parameters."""
 
-    def __init__(self, client, parameters):
+    def __init__(self, created, parameters):
         assert parameters.keys() <= defaults().keys()
-        self.values = defaults() | parameters
+        self.values = defaults() | {"MailFrom": "ringback@sender.test"} | parameters | created
         self.values |= {"AWS::StackName": STACK_NAME, "Api.ApiEndpoint": API_URL}
         self.values["AWS::NoValue"] = None
-        self._create_table(client("dynamodb"))
-        self._create_queues(client("sqs"))
-        self.values["SecretsKey.Arn"] = client("kms").create_key()["KeyMetadata"]["Arn"]
-        machine = resources("AWS::Serverless::StateMachine")["WaitMachine"]
-        self.values["WaitMachine"] = client("stepfunctions").create_state_machine(
-            name="WaitMachine",
-            definition=json.dumps(machine["Definition"]),
-            roleArn="arn:aws:iam::123456789012:role/WaitMachine",
-        )["stateMachineArn"]
-        if sender := self.values["MailFrom"]:
-            client("ses").verify_email_identity(EmailAddress=sender)
 
     def environment(self):
         variables = template()["Globals"]["Function"]["Environment"]["Variables"]
@@ -77,16 +66,32 @@ class Deployment:
                 return {key: self.resolve(inner) for key, inner in value.items()}
         return value
 
-    def _create_table(self, dynamodb):
-        table = resources("AWS::DynamoDB::Table")["Table"]
-        shape = ("BillingMode", "AttributeDefinitions", "KeySchema", "GlobalSecondaryIndexes")
-        dynamodb.create_table(TableName="Table", **{name: table[name] for name in shape})
-        self.values["Table"] = "Table"
 
-    def _create_queues(self, sqs):
-        queues = resources("AWS::SQS::Queue")
-        for name in sorted(queues, key=lambda name: "RedrivePolicy" in queues[name]):
-            attributes = {key: json.dumps(self.resolve(v)) for key, v in queues[name].items()}
-            url = sqs.create_queue(QueueName=name, Attributes=attributes)["QueueUrl"]
-            answer = sqs.get_queue_attributes(QueueUrl=url, AttributeNames=["QueueArn"])
-            self.values |= {name: url, f"{name}.Arn": answer["Attributes"]["QueueArn"]}
+def create_resources(client):
+    """Creates those that hold state, none of which depends on a parameter. Gives their names."""
+    table = resources("AWS::DynamoDB::Table")["Table"]
+    shape = ("BillingMode", "AttributeDefinitions", "KeySchema", "GlobalSecondaryIndexes")
+    client("dynamodb").create_table(TableName="Table", **{name: table[name] for name in shape})
+    machine = client("stepfunctions").create_state_machine(
+        name="WaitMachine",
+        definition=json.dumps(
+            resources("AWS::Serverless::StateMachine")["WaitMachine"]["Definition"]
+        ),
+        roleArn="arn:aws:iam::123456789012:role/WaitMachine",
+    )
+    return _create_queues(client("sqs")) | {
+        "Table": "Table",
+        "SecretsKey.Arn": client("kms").create_key()["KeyMetadata"]["Arn"],
+        "WaitMachine": machine["stateMachineArn"],
+    }
+
+
+def _create_queues(sqs):
+    queues, created = resources("AWS::SQS::Queue"), {}
+    for name in sorted(queues, key=lambda name: "RedrivePolicy" in queues[name]):
+        resolved = Deployment(created, {}).resolve(queues[name])
+        attributes = {key: json.dumps(value) for key, value in resolved.items()}
+        url = sqs.create_queue(QueueName=name, Attributes=attributes)["QueueUrl"]
+        answer = sqs.get_queue_attributes(QueueUrl=url, AttributeNames=["QueueArn"])
+        created |= {name: url, f"{name}.Arn": answer["Attributes"]["QueueArn"]}
+    return created

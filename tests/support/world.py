@@ -8,18 +8,11 @@ import json
 import runpy
 from contextlib import closing, contextmanager
 from datetime import datetime
-from functools import cache, partial
+from functools import cache
 from itertools import count
-from unittest.mock import patch
 
-import boto3
 import httpx
 import time_machine
-from moto import mock_aws
-from moto.core import DEFAULT_ACCOUNT_ID
-from moto.ses.models import ses_backends
-from moto.sqs.models import sqs_backends
-from moto.stepfunctions.models import stepfunctions_backends
 
 from ringback import keys
 from ringback.services import Services
@@ -27,26 +20,11 @@ from ringback.settings import Settings
 from tests.support.fakes import FakeClock, FakeDns, FakeSender, InlineExecutor
 from tests.support.gateway import Gateway
 from tests.support.invocations import SCHEDULED, sqs_record
-from tests.support.partiql import execute_batch
-from tests.support.shortcut import take_shortcut
+from tests.support.mocked_aws import aws_client, mocked_aws, queues, ses, wait_machine
 from tests.support.template import API_URL, ROOT, Deployment, resources
 
-REGION = "us-east-1"
 START = datetime.fromisoformat("2026-05-12T08:30:00Z").timestamp()
 ACCOUNT = "harbour"
-
-
-@cache
-def aws_client(service):
-    client = boto3.client(service, region_name=REGION)
-    take_shortcut(client)
-    if service == "dynamodb":
-        # Through the client's own put_item, so that a test which breaks writes breaks these too.
-        stored = partial(client.get_item, TableName="Table")
-        client.batch_execute_statement = lambda Statements: execute_batch(
-            Statements, stored=lambda key: stored(Key=key).get("Item"), put_item=client.put_item
-        )
-    return client
 
 
 @cache
@@ -69,10 +47,11 @@ def pollers():
 
 
 class World:
-    def __init__(self, clock, **parameters):
-        """`parameters` are the template's."""
+    def __init__(self, clock, deployment):
         self.clock = clock
-        self.deployment = Deployment(aws_client, {"MailFrom": "ringback@sender.test"} | parameters)
+        self.deployment = deployment
+        if sender := deployment.values["MailFrom"]:
+            aws_client("ses").verify_email_identity(EmailAddress=sender)
         self.dns = FakeDns()
         self.sender = FakeSender(clock)
         self.services = Services(
@@ -197,12 +176,11 @@ class World:
 
     def messages(self, queue):
         """moto's own messages in a queue, hidden and delayed ones too."""
-        return list(sqs_backends[DEFAULT_ACCOUNT_ID][REGION].queues[queue]._messages)
+        return list(queues()[queue]._messages)
 
     def waits(self):
         """The running waits by name, each with its end and its input."""
-        [machine] = stepfunctions_backends[DEFAULT_ACCOUNT_ID][REGION].state_machines
-        inputs = {e.name: e.execution_input for e in machine.executions}
+        inputs = {e.name: e.execution_input for e in wait_machine().executions}
         states = {
             name: json.loads(state) if isinstance(state, str) else state
             for name, state in inputs.items()
@@ -215,7 +193,7 @@ class World:
 
     def mails(self):
         """moto's own mails, each with destinations, subject and body."""
-        return ses_backends[DEFAULT_ACCOUNT_ID][REGION].sent_messages
+        return ses().sent_messages
 
     def _coming(self):
         yield float("inf")
@@ -225,13 +203,11 @@ class World:
 
 @contextmanager
 def running_world(**parameters):
-    """A world on a fresh moto, with the given template parameters and its clock at START."""
+    """A world with nothing stored, with the given template parameters and its clock at START."""
     with (
         time_machine.travel(START, tick=False) as traveller,
-        mock_aws(config={"core": {"reset_boto3_session": False}}),
-        # moto spends an RSA key on every KMS key, though a symmetric one never uses it.
-        patch("moto.kms.models.generate_private_key", lambda spec: None),
-        closing(World(FakeClock(START, traveller), **parameters)) as world,
+        mocked_aws() as created,
+        closing(World(FakeClock(START, traveller), Deployment(created, parameters))) as world,
     ):
         yield world
 

@@ -14,6 +14,7 @@ from tests.support.receiver import PATIENCE
 _ARGUMENTS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
@@ -32,8 +33,13 @@ expect.set_options(timeout=PATIENCE * 1000)
 
 @contextmanager
 def running_chromium():
+    """Gives a window, whose tabs share nothing that the console stores."""
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_ARGUMENTS)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_ARGUMENTS)
+        window = browser.new_context(locale="en-GB", timezone_id="Asia/Kolkata")
+        # This tab keeps the window open, and a new window costs more than most tests.
+        window.new_page()
+        yield window
 
 
 class Console:

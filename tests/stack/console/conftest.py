@@ -8,16 +8,17 @@ from tests.stack.console.browser import Console, running_chromium
 @pytest.fixture(scope="package")
 def chromium():
     """Playwright holds this thread's event loop, which other tests need, until it is closed."""
-    with running_chromium() as browser:
-        yield browser
+    with running_chromium() as window:
+        yield window
 
 
 @pytest.fixture
 def signed_out(chromium, stack):
     """A tab, which must end the test with no script error and no breach of the policy."""
-    with chromium.new_context(locale="en-GB", timezone_id="Asia/Kolkata") as context:
-        console = Console(context, stack.url)
-        yield console
+    console = Console(chromium, stack.url)
+    yield console
+    for tab in chromium.pages[1:]:
+        tab.close()
     assert console.faults == []
 
 
