@@ -66,9 +66,8 @@ class Errand:
                 return await services.off_loop(waiting.wait_on, services, call, self.received)
         if not call.revision and _is_orphan(call, callback):
             # A redriven ticket looks new, and a claim that it left behind would never expire.
-            if stored := await services.off_loop(services.table.get, Call, call.key):
-                self.call = stored
-                return await self._step(receiver, admission)
+            if await services.off_loop(services.table.get, Call, call.key):
+                raise Conflict("the call is stored already")
             reporting.gave_up(services.telemetry, call, DELETED.reason)
             return False
         if callback is None:

@@ -8,6 +8,7 @@ from itertools import islice
 from ringback.accounts import records
 from ringback.aws.index import Span
 from ringback.aws.items import position
+from ringback.aws.table import Table
 from ringback.background import erasures, starting
 from ringback.clock import DAY, MINUTE
 from ringback.errors import Conflict
@@ -104,20 +105,21 @@ def _erase_notes(services: Services, job: Job, message_id: str) -> bool:
         *(each for each in milestones if each.edition != edition),
         *(each for each in sequences if each.since(until) != each),
     ]
-
-    def erase(note: Record) -> bool:
-        rest = note.since(until) if isinstance(note, Progress) else None
-        try:
-            if rest and (rest.latest or rest.coming):
-                table.put(rest)
-            else:
-                table.delete(note)
-        except Conflict:
-            return False
-        return True
-
-    erased = list(services.pool.map(erase, notes[:A_STEP]))
+    erased = services.pool.map(lambda note: _erase_note(table, note, until), notes[:A_STEP])
     return sum(erased) < len(notes)
+
+
+def _erase_note(table: Table, note: Record, until: float) -> bool:
+    """A sequence keeps what came after `until`. Returns False if the note has changed meanwhile."""
+    rest = note.since(until) if isinstance(note, Progress) else None
+    try:
+        if rest and (rest.latest or rest.coming):
+            table.put(rest)
+        else:
+            table.delete(note)
+    except Conflict:
+        return False
+    return True
 
 
 def _erase_calls(services: Services, job: Job) -> Job | None:

@@ -4,6 +4,7 @@ from ringback import publishing
 from ringback.accounts import records
 from ringback.background import starting
 from ringback.messages.lifetimes import endings, lifetime_job
+from ringback.models.account import Account
 from ringback.models.job import Job
 from ringback.models.message import Message
 from ringback.services import Services
@@ -17,8 +18,8 @@ def end(services: Services, job: Job) -> Job:
     # An erasure removes this job and then takes all earlier calls, so these are dated before the
     # job is seen to be there.
     began, key = services.clock.now(), Message.key_of(job.account, job.subject)
-    found = services.table.get_many([key, job.key])
-    message, profile = found.get(Message, key), records.read(services.table, job.account)
+    found = services.table.get_many([key, job.key, Account.key_of(job.account)])
+    message, profile = found.get(Message, key), records.read(found, job.account)
     if not (found.get(Job, job.key) and message and message.given.lifetime) or profile.erasing:
         return job.changed(cursor=None)
     if ((again := lifetime_job(services, message)).due or 0) > services.clock.now():

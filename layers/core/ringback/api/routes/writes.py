@@ -121,9 +121,7 @@ def rotate_secret(request: Request) -> Reply:
 @routes.add("DELETE", "/messages/{messageId+}", status=202, syntaxes=WHISPIR)
 def delete_message(request: Request) -> Reply:
     """Erase a message and its calls, in the background. It need not be registered."""
-    require_message_index(request.services)
-    erasing.begin(request.services, request.account, message_paths.message_id(request))
-    return Reply()
+    return _erase(request, message_paths.message_id(request))
 
 
 class _Named(Model):
@@ -133,8 +131,12 @@ class _Named(Model):
 @routes.add("DELETE", "/messages", status=202, syntaxes=WHISPIR, options=_Named)
 def delete_named_message(request: Request) -> Reply:
     """Erase a message whose id a path would not carry whole."""
+    return _erase(request, request.options(_Named).message_id)
+
+
+def _erase(request: Request, message_id: str) -> Reply:
     require_message_index(request.services)
-    erasing.begin(request.services, request.account, request.options(_Named).message_id)
+    erasing.begin(request.services, request.account, message_id)
     return Reply()
 
 

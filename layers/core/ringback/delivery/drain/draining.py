@@ -68,6 +68,11 @@ class Draining:
         """One that is not known yet counts as slow for as long as it owes an answer."""
         return self.is_slow or bool(self.sending and not self.is_quick)
 
+    def judge(self, traffic: Traffic, *, is_trusted: bool) -> None:
+        self.hangs = traffic.hung_calls > 0
+        self.is_slow = traffic.waited >= SLOW
+        self.is_quick = is_trusted and traffic.quick_at > 0
+
     def follow(self, stored: Backlog) -> None:
         """Whoever parks a call or changes the callback rewrites the item."""
         changed = stored.revision != self.backlog.revision

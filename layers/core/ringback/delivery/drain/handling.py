@@ -140,8 +140,6 @@ class _Drain:
                 return
             config = receiver.callback.config if receiver.callback else None
             look = await services.off_loop(Look, services, draining, config, found)
-            draining.hangs, draining.is_slow = look.hangs, look.is_slow
-            draining.is_quick = look.is_quick
             await services.off_loop(look.take, shares.of(draining))
             draining.look_at = min(draining.look_at, look.again_at)
             if look.picked and receiver.callback:

@@ -15,7 +15,7 @@ from ringback.delivery.drain.draining import Draining, places_for, places_of_a_r
 from ringback.delivery.load import Load
 from ringback.delivery.parked import parked_among
 from ringback.delivery.receiver import DELETED, GiveUp, Start
-from ringback.delivery.traffic import LOOKAHEAD, SLOW, Traffic, take_starts
+from ringback.delivery.traffic import LOOKAHEAD, Traffic, take_starts
 from ringback.errors import Conflict
 from ringback.models.base import Key
 from ringback.models.call import Call, HeldBy
@@ -52,9 +52,7 @@ class Look:
         stored = found.get(Traffic, Traffic.key_of(backlog.receiver))
         self._traffic = draining.learn(stored, proof_after=load.proof_after(now))
         self._is_trusted = load.trusts(self._traffic, now)
-        self.hangs = self._traffic.hung_calls > 0
-        self.is_slow = self._traffic.waited >= SLOW
-        self.is_quick = self._is_trusted and self._traffic.quick_at > 0
+        draining.judge(self._traffic, is_trusted=self._is_trusted)
         self.picked: list[Picked] = []
         self.again_at = inf
 
@@ -71,7 +69,7 @@ class Look:
         elif self._now < self._draining.rests_until:
             self._again(self._draining.rests_until - self._now)
         elif turn > self._now + LOOKAHEAD:
-            self._hold_for("rateLimit" if not self.hangs else self._backlog.held_by)
+            self._hold_for(self._backlog.held_by if self._traffic.hung_calls else "rateLimit")
             self._again(turn - LOOKAHEAD / 2 - self._now)
         else:
             self._send(share)
@@ -96,14 +94,15 @@ class Look:
     def _send(self, share: int) -> None:
         services, draining, now = self._services, self._draining, self._now
         places, tickets = places_of_a_receiver(services), handing.most_at_once(services)
-        most = max(handing.depth(services), tickets) if self.is_quick else 2 * places
+        most = max(handing.depth(services), tickets) if draining.is_quick else 2 * places
         if self._rate:
             most = min(most, ceil(self._rate * (ATTEMPT_SECONDS + LOOKAHEAD)))
         most += len(self._own) + min(len(draining.left_alone), 10 * places) + 2
         keys = oldest(services, draining.name, most)
-        is_probing = self.hangs and max(self._traffic.hung_calls, len(keys)) > places
+        hung = self._traffic.hung_calls
+        is_probing = hung > 0 and max(hung, len(keys)) > places
         window = ceil(places * _PROBES) if is_probing and self._config else places
-        takes = ATTEMPT_SECONDS if self.hangs else self._traffic.waited
+        takes = ATTEMPT_SECONDS if hung else self._traffic.waited
         self._hold_for(
             "rateLimit" if self._rate and self._rate * takes < window else "slowReceiver"
         )
