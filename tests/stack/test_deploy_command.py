@@ -89,5 +89,6 @@ def test_a_stack_is_deployed_and_checked_then_upgraded_then_deleted(run, endpoin
     farewell = run("undeploy", typed="y\n")
     assert "Stopped 1 wait." in farewell
     assert resources["Table"] in farewell and resources["SecretsKey"] in farewell
+    assert farewell.count(f"--endpoint-url {endpoint}") == 2
     assert emulator_client(endpoint, "lambda").list_functions()["Functions"] == []
     assert emulator_client(endpoint, "dynamodb").list_tables()["TableNames"] == [resources["Table"]]

@@ -62,7 +62,10 @@ def undeploy(name: str | None, yes: bool) -> None:
     remove(target, resources.get("WaitMachine"))
     say(f"Deleted {target}.")
     if {"Table", "SecretsKey"} <= resources.keys():
-        region = f"--region {target.session.region_name}"
+        place = f"--region {target.session.region_name}"
+        if target.is_emulated:
+            # Pasted into another shell, the commands would otherwise go to AWS.
+            place += f" --endpoint-url {target.endpoint}"
         say("Its table and KMS key remain, and are still billed. To remove them for good:")
-        say(f"  aws dynamodb delete-table {region} --table-name {resources['Table']}")
-        say(f"  aws kms schedule-key-deletion {region} --key-id {resources['SecretsKey']}")
+        say(f"  aws dynamodb delete-table {place} --table-name {resources['Table']}")
+        say(f"  aws kms schedule-key-deletion {place} --key-id {resources['SecretsKey']}")
