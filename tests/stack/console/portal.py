@@ -23,7 +23,9 @@ class _Page(BaseHTTPRequestHandler):
         self.send_response(200)
         self.send_header("Content-Type", "text/html")
         self.end_headers()
-        self.wfile.write(f"<!doctype html><h2>Fernpost: your webhooks</h2>{frames}".encode())
+        # Without an icon the browser would ask for one, perhaps as this server stops.
+        head = '<!doctype html><link rel="icon" href="data:,">'
+        self.wfile.write(f"{head}<h2>Fernpost: your webhooks</h2>{frames}".encode())
 
     def log_message(self, *_):
         pass
