@@ -11,7 +11,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 import pytest
 
 # A mutant that loops is stopped by its use of the CPU, which a busy machine does not stretch.
-_MOST_CPU_SECONDS, _MOST_SECONDS = 60, 600
+_MOST_CPU_SECONDS_A_TEST, _MOST_SECONDS = 25, 300
 # Importing these takes longer than most mutants live, so each run is forked with them loaded.
 _PROCESSES = multiprocessing.get_context("forkserver")
 _PROCESSES.set_forkserver_preload(
@@ -49,13 +49,15 @@ def cpu_seconds():
 class _Failures(list):
     __hash__ = object.__hash__
 
+    def pytest_runtest_logstart(self):
+        signal.setitimer(signal.ITIMER_PROF, _MOST_CPU_SECONDS_A_TEST)
+
     def pytest_runtest_logreport(self, report):
         if report.failed:
             self.append(report.nodeid)
 
 
 def _run(tree, tests, answer):
-    signal.setitimer(signal.ITIMER_PROF, _MOST_CPU_SECONDS)
     os.chdir(tree)
     sys.path[:0] = [str(tree), str(tree / "layers/core"), str(tree / "cli")]
     for name in [name for name in sys.modules if name.partition(".")[0] == "tests"]:
