@@ -11,6 +11,7 @@ from tests.support.template import ROOT, function_property
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
+@pytest.mark.long
 def test_every_shape_gets_its_answer_in_a_quarter_of_the_functions_memory():
     room = min(function_property(name, "MemorySize") for name in ("ingest", "manage")) // 4
 

@@ -12,6 +12,7 @@ from tests.simulation.run import TOTALS, Report, simulate
 from tests.support.template import ROOT
 
 
+@pytest.mark.long
 def test_under_every_kind_of_fault_no_promise_is_broken():
     report, unseen = Report(), None
     # Which rare things a seed meets changes with the code, so seeds are added until all have been.

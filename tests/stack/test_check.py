@@ -44,6 +44,7 @@ def denied(stack, role, action):
         iam.delete_role_policy(**names)
 
 
+@pytest.mark.long
 def test_every_line_passes_on_a_sound_stack_and_nothing_is_left_behind(stack):
     result, lines = check(stack)
 

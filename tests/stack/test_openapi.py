@@ -104,6 +104,7 @@ def schemathesis(stack, api, receiver, tmp_path):
     return run
 
 
+@pytest.mark.long
 def test_every_example_succeeds_with_the_answer_that_is_described(schemathesis):
     # An operation that takes nothing has no example, and is left to the next test.
     with_input = {title(route) for route in DESCRIBED if route.body or "{" in route.path}

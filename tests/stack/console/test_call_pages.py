@@ -13,7 +13,7 @@ from tests.stack.console.history import FAR_RETRY, attempted
 from tests.stack.dev import register, wait_for_success
 from tests.support import events
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 
 def test_calls_are_charted_filtered_and_paged(console, api, receiver):

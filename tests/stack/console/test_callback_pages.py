@@ -13,7 +13,7 @@ from ringback.formats import FORMATS
 from ringback_cli.receiver import Answer, handshake_answer, receiving
 from tests.stack.dev import publish, register
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 
 def test_the_form_shows_only_the_options_of_the_chosen_format(console, api, receiver):

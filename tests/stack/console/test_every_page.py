@@ -9,7 +9,7 @@ from tests.stack.console.history import FAR_RETRY, attempted
 from tests.stack.dev import register
 from tests.support import events
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 HOSTILE = "<img src=x onerror=alert(1)></td><script>alert(2)</script>&amp;\"'${3}"
 

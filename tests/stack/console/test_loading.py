@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from ringback.console import version
 from tests.stack.dev import register
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 # As API Gateway answers when Lambda has no function free.
 THROTTLED = {"status": 503, "json": {"message": "Service Unavailable"}}

@@ -8,7 +8,7 @@ from tests.stack.dev import register
 from tests.support import events
 from tests.support.receiver import eventually
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 
 def test_a_message_s_timeline_has_each_event_receiver_and_outcome(console, api, receiver):

@@ -9,7 +9,7 @@ from tests.stack.dev import register
 from tests.support import events
 from tests.support.receiver import eventually
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 
 @pytest.fixture

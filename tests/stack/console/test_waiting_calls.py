@@ -7,7 +7,7 @@ from tests.stack.dev import register
 from tests.support import events
 from tests.support.receiver import eventually
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 
 def test_a_paused_callback_s_calls_are_counted_listed_and_followed_out(console, api, receiver):
