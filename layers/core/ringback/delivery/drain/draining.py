@@ -3,11 +3,12 @@
 from collections import deque
 from collections.abc import Awaitable, Sequence
 from math import inf
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ringback.clock import MINUTE
 from ringback.delivery.attempt import Outcome
 from ringback.delivery.backlog import Backlog
+from ringback.delivery.receiver import GiveUp, Start
 from ringback.delivery.traffic import HUNG, SLOW, Timing, Traffic
 from ringback.formats.base import Verdict
 from ringback.models.base import Key
@@ -33,6 +34,14 @@ def places_of_an_account(services: Services) -> int:
 
 def places_for(call: Call) -> int:
     return 1 + len(call.order.to_json()) // _BYTES_OF_A_PLACE
+
+
+class Picked(NamedTuple):
+    """A call that a look has chosen, and how many places it takes."""
+
+    call: Call
+    admission: Start | GiveUp
+    places: int
 
 
 class Draining:

@@ -10,9 +10,9 @@ from ringback.aws.table import Found
 from ringback.batches import each_body
 from ringback.clock import MINUTE
 from ringback.delivery import backlog
-from ringback.delivery.drain.draining import Draining
+from ringback.delivery.drain.draining import Draining, Picked
 from ringback.delivery.drain.lease import Lease
-from ringback.delivery.drain.looking import Look, Picked
+from ringback.delivery.drain.looking import Look
 from ringback.delivery.drain.rota import Rota, Shares
 from ringback.delivery.errand import Errand
 from ringback.delivery.load import Load

@@ -4,17 +4,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 from math import ceil, inf
-from typing import NamedTuple
 
 from ringback.aws.table import Found
 from ringback.clock import MINUTE
 from ringback.delivery import lifecycle
 from ringback.delivery.backlog import Backlog, oldest
 from ringback.delivery.drain import closing, handing, weeding
-from ringback.delivery.drain.draining import Draining, places_for, places_of_a_receiver
+from ringback.delivery.drain.draining import Draining, Picked, places_for, places_of_a_receiver
 from ringback.delivery.load import Load
 from ringback.delivery.parked import parked_among
-from ringback.delivery.receiver import DELETED, GiveUp, Start
+from ringback.delivery.receiver import DELETED, Start
 from ringback.delivery.traffic import LOOKAHEAD, Traffic, take_starts
 from ringback.errors import Conflict
 from ringback.models.base import Key
@@ -27,12 +26,6 @@ from ringback.services import Services
 _SOON = 0.25
 # A hung receiver with more calls than places gets this share of its places, once a minute.
 _PROBES = 1 / 20
-
-
-class Picked(NamedTuple):
-    call: Call
-    admission: Start | GiveUp
-    places: int
 
 
 class Look:
