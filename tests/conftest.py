@@ -6,17 +6,12 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.mocked_aws import REGION
+from tests.support.mocked_aws import DUMMY_SETTINGS
 from tests.support.world import running_world
 
 for variable in [name for name in os.environ if name.startswith("AWS_")]:
     del os.environ[variable]
-os.environ |= {
-    "AWS_ACCESS_KEY_ID": "testing",
-    "AWS_SECRET_ACCESS_KEY": "testing",
-    "AWS_DEFAULT_REGION": REGION,
-    "AWS_EC2_METADATA_DISABLED": "true",
-}
+os.environ |= DUMMY_SETTINGS
 
 
 def pytest_collection_finish():

@@ -1,5 +1,6 @@
 """The template's resources in moto: made once in a process, and put back as new for each test."""
 
+import os
 from contextlib import contextmanager
 from copy import copy
 from functools import cache, partial
@@ -21,6 +22,12 @@ from tests.support.shortcut import take_shortcut
 from tests.support.template import create_resources
 
 REGION = "us-east-1"
+DUMMY_SETTINGS = {
+    "AWS_ACCESS_KEY_ID": "testing",
+    "AWS_SECRET_ACCESS_KEY": "testing",
+    "AWS_DEFAULT_REGION": REGION,
+    "AWS_EC2_METADATA_DISABLED": "true",
+}
 
 _attribute_name = cache(camelcase_to_underscores)
 
@@ -42,6 +49,7 @@ def aws_client(service):
 def mocked_aws():
     """Sends every boto3 client to moto, and gives the resources' names and ARNs."""
     with (
+        patch.dict(os.environ, DUMMY_SETTINGS),
         # `mock_aws` would also drop the resources, and make a route for each of AWS's services.
         patch.object(botocore_stubber, "enabled", True),
         patch("moto.sqs.models.camelcase_to_underscores", _attribute_name),
