@@ -1,5 +1,6 @@
 import asyncio
 import os
+import socket
 import ssl
 from collections import defaultdict
 from contextlib import ExitStack
@@ -36,6 +37,12 @@ class Network:
         wire = Wire(answer or response(), tls)
         self._closing.callback(wire.stop)
         return wire
+
+    def refusing(self, host="shop.test"):
+        """A URL at which nobody listens. Its port stays bound, so that no other test gets it."""
+        holder = self._closing.enter_context(socket.socket())
+        holder.bind(("127.0.0.1", 0))
+        return f"http://{host}:{holder.getsockname()[1]}/hook"
 
     def certified(self, host):
         """A server's TLS context, from an authority that the sender now trusts."""

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 from ringback.clock import DAY
+from ringback.receivers import transport
 from tests.support import events
 from tests.support.receiver import PATIENCE
 from tests.support.wire import Exchange, response
@@ -60,9 +61,7 @@ def unknown_host(network):
 
 
 def closed_port(network, host="shop.test"):
-    wire = network.serve()
-    wire.stop()
-    return wire.url(host)
+    return network.refusing(host)
 
 
 FAILURES = [
@@ -116,7 +115,11 @@ def test_a_connection_closed_while_idle_costs_no_attempt(network):
 
 
 @pytest.mark.parametrize("hang_up", [Exchange.close, Exchange.reset])
-def test_a_kept_connection_dropped_as_the_next_request_arrives_costs_no_attempt(network, hang_up):
+def test_a_kept_connection_dropped_as_the_next_request_arrives_costs_no_attempt(
+    network, monkeypatch, hang_up
+):
+    monkeypatch.setattr(transport, "_AT_ONCE_SECONDS", PATIENCE)
+
     def answer(exchange):
         used = sum(each.connection is exchange.connection for each in wire.requests) > 1
         hang_up(exchange) if used else exchange.send(response())

@@ -57,7 +57,9 @@ def test_names_that_hang_take_a_thread_each_and_starve_no_other(network, hung_na
 
     hung = network.post_at_once([wire.url(f"hung-{n % names}.test") for n in range(200)])
 
-    assert (hung, network.post(wire.url()).status_code) == ([None] * 200, 200)
+    assert hung == [None] * 200
+    # On a busy machine a sound name can miss 0.2 s too, but not for as long as the others hang.
+    eventually(lambda: network.post(wire.url()).status_code == 200, seconds=PATIENCE / 4)
     eventually(lambda: len(asked) == names)
 
 

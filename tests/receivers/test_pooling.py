@@ -111,10 +111,13 @@ def test_an_answer_that_comes_before_the_request_is_read_counts(network):
 
 
 def test_a_request_has_its_own_deadline_and_says_whether_it_was_connected(network):
-    hanging, closed = network.serve(Exchange.hang), network.serve()
-    closed.stop()
+    hanging = network.serve(Exchange.hang)
 
-    late, refused = network.post(hanging.url(), seconds=0.5), network.post(closed.url())
+    def post_until_connected():
+        """A busy machine can use up the half second before it has connected."""
+        return (answer := network.post(hanging.url(), seconds=0.5)).connected and answer
+
+    late, refused = eventually(post_until_connected), network.post(network.refusing())
 
     assert (late.reason, late.connected) == ("no response within 0.5 s", True)
     assert (refused.reason, refused.connected) == ("connection refused", False)

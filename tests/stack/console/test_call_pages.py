@@ -12,6 +12,7 @@ from ringback_cli.receiver import Answer
 from tests.stack.console.history import FAR_RETRY, attempted
 from tests.stack.dev import register, wait_for_success
 from tests.support import events
+from tests.support.receiver import eventually
 
 pytestmark = [pytest.mark.browser, pytest.mark.long]
 
@@ -82,6 +83,7 @@ def test_a_range_is_replayed_and_followed_to_its_end(console, api, receiver):
     receiver.answer(500)
     callback = register(api, receiver.url(), name="Outage", retriesEnabled=False)
     calls = attempted(api, callback, *[events.status()] * 3)
+    eventually(lambda: api.get(f"/callbacks/{callback}").json()["health"]["status"] == "down")
     receiver.answer(200)
     console.open(f"/callbacks/{callback}", "Outage")
     console.shows("Down since")

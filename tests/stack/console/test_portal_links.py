@@ -49,7 +49,8 @@ def test_a_link_works_in_a_frame_with_no_storage(signed_out, portal, customer, l
 
     console = signed_out.in_frame("console")
     console.shows("Parcels")
-    assert len(console.requests) <= 5
+    # The fifth is the logo, which the browser may also be fetching as the last page's icon.
+    assert len([path for path in console.requests if not path.endswith("logo.svg")]) <= 4
     assert given["token"] not in console.view.evaluate("location.href") + str(console.requests)
     expect(console.role("button", "Sign out")).to_have_count(0)
     console.click("Parcels")
@@ -98,7 +99,10 @@ def test_two_frames_on_one_page_keep_to_their_own_accounts(signed_out, portal, c
 
 
 def test_no_other_site_can_frame_the_console(signed_out, portal, customer, link):
-    signed_out.page.goto(portal("stranger.test", console=link(customer("Parcels"))["url"]))
+    page = signed_out.page
+    with page.expect_console_message(lambda message: "frame-ancestors" in message.text):
+        page.goto(portal("stranger.test", console=link(customer("Parcels"))["url"]))
+    page.close()
 
     assert any("frame-ancestors" in fault for fault in signed_out.faults)
     assert "/key" not in signed_out.requests
