@@ -15,7 +15,7 @@ from ringback.models.account import NumberClaims
 from ringback.models.job import Job
 from tests.support import events
 from tests.support.estate import IN_ORDER, Estate
-from tests.support.faults import damage, failing, lose_messages
+from tests.support.faults import damage, failing, lose_messages, send_raw
 from tests.support.holders import holder, traces
 from tests.support.refusals import assert_refused, nothing_stored
 from tests.support.world import pollers
@@ -229,3 +229,31 @@ def test_an_account_that_only_a_platform_key_has_used_is_listed_and_erased(world
     world.run(erasure.SETTLING + 1)
 
     assert traces("guest") == []
+
+
+def test_a_ticket_that_outlived_its_erasure_is_not_sent_for_the_names_next_owner(world, admin):
+    message = {"to": "447700900456", "messageId": "parcel-88", "callbackUrl": "https://old.test/"}
+    world.post_message(**message)
+    world.publish(events.reply())
+    [ticket] = lose_messages(world, "DeliveriesQueue")
+    admin.delete(HARBOUR)
+    world.run(3600)
+    next_owner = world.client("harbour")
+    next_owner.post("/messages", json=message | {"callbackUrl": "https://new.test/"})
+
+    send_raw(world, "DeliveriesQueue", ticket)
+    world.run(60)
+
+    assert world.receiver("old.test").posts == world.receiver("new.test").posts == []
+    assert "calls" not in next_owner.get("/callbacks/direct/calls").raise_for_status().json()
+    assert world.messages("DeliveriesQueue") == []
+
+
+def test_a_platform_key_is_told_of_an_erasure_and_keeps_working_for_others(world, admin):
+    platform = world.client("ops", platform=True)
+    admin.delete(HARBOUR)
+
+    answer = platform.get("/callbacks", headers={"Ringback-Account": "harbour"})
+
+    assert_refused(answer, 403, "has been deleted")
+    assert platform.get("/callbacks").status_code == 200

@@ -159,3 +159,16 @@ def test_a_key_keeps_the_time_of_its_first_revocation_and_an_unknown_one_is_none
 
     assert keys.revoke(table, secret, now=START + HOUR).revoked_at == START + 1
     assert keys.revoke(table, "0" * 16, now=START) is None
+
+
+def test_a_key_is_found_only_while_it_works_and_its_refusal_says_what_expired(world, admin):
+    key = admin.post("/accounts/harbour/keys", json={"expiresAt": iso(START + 30)}).json()["key"]
+    link = admin.post("/accounts/harbour/portal-links", json={"expiresIn": 30}).json()["token"]
+    table = world.services.table
+
+    assert keys.find(table, key).account == "harbour"
+    assert keys.find(table, key + "0") is None
+    world.run(30)
+    assert keys.find(table, key) is None
+    assert "the API key expired" in holder(world, key).get("/key").text
+    assert "the portal link expired" in holder(world, link).get("/key").text

@@ -100,6 +100,19 @@ def test_a_hung_receivers_backlog_is_only_probed_and_goes_oldest_first_when_it_r
     assert [each.call_id for each in cloud.receiver.arrivals] == ids
 
 
+def test_probes_that_fail_after_a_few_seconds_still_come_only_once_a_minute():
+    cloud = Cloud(SlowReceiverConcurrency=2)
+    known_to_hang(cloud, retriesEnabled=False)
+    cloud.receiver.behaviours["hung.test"] = 6, Response(504, "Gateway Timeout")
+    publish(cloud.api, 50)
+
+    cloud.run(5 * MINUTE - 1)
+
+    # The first 20 fill the receiver's places, and show that it hangs for more calls than that.
+    probes = [each.at for each in cloud.receiver.arrivals[20:]]
+    assert [round(later - earlier) for earlier, later in pairwise(probes)] == [MINUTE] * 4
+
+
 def test_a_receiver_that_takes_two_seconds_keeps_up_with_steady_traffic():
     cloud = Cloud(RetryConcurrency=10, DeliveryConcurrency=20)
     register(cloud.api, "https://slow.test/")

@@ -133,3 +133,21 @@ def test_a_ticket_for_a_finished_call_leaves_its_queue(world):
     world.deliver(EVENT)
 
     assert (len(callback.posts), world.messages("DeliveriesQueue")) == (1, [])
+
+
+def test_a_retry_whose_call_is_rewritten_as_it_is_claimed_still_goes(world):
+    callback = world.register(retrySchedule=[1000])
+    callback.receiver.answer(500, 200)
+    [call_id] = world.deliver(events.custom())
+    table, key, rewritten = world.services.table, call_key(callback, call_id), []
+
+    def put(real, **request):
+        if request["Item"]["pk"]["S"] == key.pk and not rewritten:
+            rewritten.append(key)
+            table.put(table.get(Call, key))
+        return real(**request)
+
+    with intercepted("dynamodb", "put_item", put):
+        world.run(1001)
+
+    assert (rewritten, callback.call(call_id)["status"]) == ([key], "SUCCESS")

@@ -6,6 +6,7 @@ import pytest
 
 from ringback.clock import HOUR
 from ringback.jobs import handling
+from ringback.models.queued import Nudge
 from tests.support import events
 from tests.support.faults import lose_messages, send_raw
 
@@ -59,3 +60,11 @@ def test_a_step_that_keeps_dying_backs_off_and_becomes_a_dead_letter_that_revive
     send_raw(world, "JobsQueue", letter)
     world.run()
     assert world.api.get(replay).json()["replayed"] == 1
+
+
+def test_a_nudge_for_a_job_that_is_gone_is_dropped(world):
+    world.services.jobs.send(Nudge(v=1, account="harbour", job_id="gone"))
+
+    world.run()
+
+    assert world.messages("JobsQueue") == []

@@ -4,12 +4,15 @@ import pytest
 
 from ringback.clock import DAY, HOUR
 from ringback.delivery.lifecycle import GRACE
+from ringback.delivery.load import Load
+from ringback.models.job import Job
 from tests.support import events
 from tests.support.faults import (
     call_key,
     crash_after_claim,
     damage,
     failing,
+    intercepted,
     kill_waits,
     lose_messages,
 )
@@ -162,3 +165,35 @@ def test_a_crowded_queue_costs_a_quick_schedule_no_retry(make_world):
     world.run(40)
 
     assert len(callback.posts) == 4
+
+
+@pytest.mark.parametrize(("later", "wakes"), [(0, 1), (1, 0)])
+def test_a_drain_is_woken_by_what_its_item_says_and_not_by_the_lagging_index(world, later, wakes):
+    table, now = world.services.table, world.clock.now()
+    load = table.put(Load(account="harbour", has_backlogs=True, sweep_at=now))
+
+    def query(real, **request):
+        if (answer := real(**request))["Items"]:
+            table.put(load.changed(sweep_at=now + later))
+        return answer
+
+    with intercepted("dynamodb", "query", query):
+        world.sweep()
+
+    assert len(world.messages("DrainsQueue")) == wakes
+
+
+def test_a_job_that_has_just_finished_is_not_nudged_for_the_lagging_index(world):
+    table, now = world.services.table, world.clock.now()
+    job = Job(account="harbour", id="A1", kind="replay", subject="-", created_at=0, due=now - DAY)
+    job = table.put(job)
+
+    def query(real, **request):
+        if (answer := real(**request))["Items"]:
+            table.put(job.changed(due=None, finished_at=now))
+        return answer
+
+    with intercepted("dynamodb", "query", query):
+        world.sweep()
+
+    assert (table.get(Job, job.key).due, world.messages("JobsQueue")) == (None, [])

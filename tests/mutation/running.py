@@ -58,6 +58,7 @@ class _Failures(list):
 
 
 def _run(tree, tests, answer):
+    signal.setitimer(signal.ITIMER_PROF, _MOST_CPU_SECONDS_A_TEST)
     os.chdir(tree)
     sys.path[:0] = [str(tree), str(tree / "layers/core"), str(tree / "cli")]
     for name in [name for name in sys.modules if name.partition(".")[0] == "tests"]:
