@@ -2,11 +2,11 @@
 
 import pytest
 
-from ringback.accounts import keys
+from ringback.accounts import keys, records
 from ringback.aws.index import Span
 from ringback.clock import DAY, HOUR, iso
 from ringback.models.account import ALL_KEYS, ApiKey
-from tests.support.faults import printed
+from tests.support.faults import failing, printed
 from tests.support.holders import holder
 from tests.support.refusals import assert_refused, nothing_stored
 from tests.support.template import API_URL
@@ -172,3 +172,27 @@ def test_a_key_is_found_only_while_it_works_and_its_refusal_says_what_expired(wo
     assert keys.find(table, key) is None
     assert "the API key expired" in holder(world, key).get("/key").text
     assert "the portal link expired" in holder(world, link).get("/key").text
+
+
+def test_a_first_key_gets_its_account_listed(world):
+    _, key = keys.draft("orchard", ["publish"], now=START, expires_at=None)
+
+    keys.issue(world.services.table, key)
+
+    assert records.read(world.services.table, "orchard").created_at == START
+
+
+def test_a_revoked_link_and_a_revoked_key_are_each_called_by_their_name(world, admin, acme):
+    link, key = (admin.post(f"{acme}/{kind}").json() for kind in ("portal-links", "keys"))
+    admin.delete(f"{acme}/portal-links/{link['id']}")
+    admin.delete(f"{acme}/keys/{key['id']}")
+
+    assert "the portal link was revoked" in holder(world, link["token"]).get("/key").text
+    assert "the API key is unknown or revoked" in holder(world, key["key"]).get("/key").text
+
+
+def test_a_known_key_and_its_account_are_read_in_one_request(world):
+    world.api.get("/key")
+
+    with failing("dynamodb", "get_item"):
+        assert state(world.api) == "works"

@@ -2,7 +2,9 @@ import pytest
 
 from ringback.clock import DAY, HOUR, iso
 from ringback.jobs import requeueing
+from ringback.models.call import Call
 from tests.support import events
+from tests.support.faults import call_key, intercepted
 from tests.support.receiver import webhook_ids
 
 
@@ -138,3 +140,28 @@ def test_marking_a_call_during_its_attempt_stops_its_retries(world):
 
     call = callback.call(call_id)
     assert (call["status"], call["attempts"], len(callback.posts)) == ("SUCCESS", 2, 2)
+
+
+@pytest.mark.parametrize("meanwhile", ["rewritten", "marked", "erased"])
+def test_a_range_goes_by_what_a_call_has_become_since_it_was_read(world, meanwhile):
+    callback = world.register(retriesEnabled=False)
+    [call_id] = fail_some(world, callback, 1)
+    table, key, raced = world.services.table, call_key(callback, call_id), []
+    others = {
+        "rewritten": lambda: table.put(table.get(Call, key)),
+        "marked": lambda: table.put(table.get(Call, key).changed(status="SUCCESS")),
+        "erased": lambda: table.erase(key),
+    }
+
+    def put(real, **request):
+        if request["Item"]["pk"]["S"] == key.pk and not raced:
+            raced.append(key)
+            others[meanwhile]()
+        return real(**request)
+
+    location = world.api.post(f"{callback.path}/replay", json={"since": 0}).headers["Location"]
+    with intercepted("dynamodb", "put_item", put):
+        world.run()
+
+    sent, replay = int(meanwhile == "rewritten"), world.api.get(location).json()
+    assert (replay["status"], replay["replayed"], len(callback.posts)) == ("done", sent, sent)

@@ -9,6 +9,7 @@ from ringback.clock import DAY, HOUR, MINUTE
 from ringback.delivery import backlog, lifecycle
 from ringback.delivery.drain.draining import LAST_LOOK
 from ringback.delivery.drain.lease import Lease
+from ringback.delivery.load import Load
 from ringback.models.account import Account
 from ringback.models.call import Call
 from tests.support import events
@@ -239,3 +240,20 @@ def test_a_backlog_that_named_all_its_calls_needs_no_last_look(world):
     world.run(MINUTE)
 
     assert (len(callback.posts), "backlog" in kinds_stored()) == (15, False)
+
+
+def test_a_call_that_a_dead_drain_had_under_way_goes_again_when_its_lease_ends(world):
+    callback = world.register(paused=True)
+    world.deliver(events.custom())
+    callback.change(paused=False)
+    crash_after_claim(world, "DrainsQueue")
+    # The next drain comes while the call's own lease still runs.
+    table = world.services.table
+    table.update(Load, Load.key_of(ACCOUNT), lambda load: load.changed(lease=0))
+    world.clock.move_to(START + lifecycle.LEASE - 5)
+    backlog.wake(world.services, ACCOUNT)
+
+    world.run(MINUTE)
+
+    [post] = callback.posts
+    assert post.at == pytest.approx(START + lifecycle.LEASE, abs=1)

@@ -3,6 +3,7 @@
 import pytest
 
 from ringback.clock import DAY, HOUR
+from ringback.delivery import lifecycle
 from ringback.models.call import Call
 from tests.support import events
 from tests.support.faults import call_key, crash_after_claim, intercepted, lose_messages, send_raw
@@ -151,3 +152,14 @@ def test_a_retry_whose_call_is_rewritten_as_it_is_claimed_still_goes(world):
         world.run(1001)
 
     assert (rewritten, callback.call(call_id)["status"]) == ([key], "SUCCESS")
+
+
+def test_an_attempt_is_taken_for_a_repeated_write_only_if_it_began_at_the_same_time(world):
+    callback = world.register()
+    [call_id] = world.deliver(events.custom())
+    call = world.services.table.get(Call, call_key(callback, call_id))
+    [noted] = call.history
+
+    assert lifecycle.has_noted(call, noted)
+    assert not lifecycle.has_noted(call, noted.changed(at=noted.at + 1))
+    assert not lifecycle.has_noted(call, noted.changed(number=2))

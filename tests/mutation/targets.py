@@ -6,7 +6,7 @@ A module takes the first pattern that matches it.
 NEAREST_TESTS = {
     "accounts/keys.py": "accounts/test_keys_and_links security/test_keys",
     "accounts/access.py": "accounts/test_keys_and_links security/test_keys accounts/test_erasure",
-    "ordering/*.py": "controls/test_turns controls/test_in_order",
+    "ordering/*.py": "controls/test_turns controls/test_in_order api/test_erasing_messages",
     "jobs/lifetime.py": "messages/test_lifetime_steps api/test_erasing_messages",
     "jobs/requeueing.py": "controls/test_replay",
     "jobs/*.py": "jobs",
