@@ -255,5 +255,6 @@ def test_a_platform_key_is_told_of_an_erasure_and_keeps_working_for_others(world
 
     answer = platform.get("/callbacks", headers={"Ringback-Account": "harbour"})
 
-    assert_refused(answer, 403, "has been deleted")
+    assert_refused(answer, 403, "Ringback-Account: 'harbour' has been deleted")
+    assert "Ringback-Key-Status" not in answer.headers
     assert platform.get("/callbacks").status_code == 200

@@ -9,7 +9,7 @@ from ringback.models.queued import Ticket
 from ringback.ordering import turns
 from ringback.ordering.sequence import Progress, Step
 from tests.support import events
-from tests.support.faults import call_key, crash_after_claim
+from tests.support.faults import call_key, crash_after_claim, intercepted
 from tests.support.world import ACCOUNT, START
 
 
@@ -81,3 +81,15 @@ def test_an_erasure_forgets_the_statuses_accepted_until_then_and_no_others():
     assert busy.since(0) == busy
     assert busy.since(2) == blank.changed(coming=[third])
     assert blank.since(2) == blank
+
+
+def test_a_status_for_a_callback_without_the_option_reads_nothing_for_it(world):
+    callback, read = world.register(), []
+    world.publish(events.status())
+
+    with intercepted(
+        "dynamodb", "get_item", lambda real, **asked: read.append(asked) or real(**asked)
+    ):
+        world.run()
+
+    assert (len(callback.posts), read) == (1, [])
