@@ -56,3 +56,9 @@ def test_an_attempt_that_began_before_the_latest_change_is_ignored():
     health = Health(since=100)
 
     assert weighed(health, Tally(), succeeded=False, at=99, speed=1) == health
+
+
+def test_a_sped_up_stack_doubts_a_recovery_for_less_time():
+    up = weighed(Health(status="down", since=0), Tally(), succeeded=True, at=10, speed=60)
+
+    assert up.wary_until == 10 + HOUR / 60

@@ -4,6 +4,7 @@ import pytest
 
 from ringback.delivery import backlog
 from ringback.delivery.backlog import Backlog
+from ringback.delivery.parked import parked_among
 from ringback.errors import Conflict
 from ringback.models.call import Call
 from ringback.models.order import Order
@@ -119,3 +120,14 @@ def test_a_changed_callback_gets_a_backlog_for_calls_that_have_none(world, is_cl
     backlog.stir(world.services, ACCOUNT, "CB1")
 
     assert (stored(world).closed_at, stored(world).names_all) == (None, False)
+
+
+def test_parked_calls_are_read_in_order_across_pages_without_those_that_have_left(world):
+    calls = [parked(f"C{number}", held_by="pause", held_since=START) for number in range(45)]
+    calls[7] = calls[7].changed(parked=False)
+    for call in calls[:-1]:
+        world.services.table.put(call)
+
+    found = parked_among(world.services, [call.key for call in calls], first=3)
+
+    assert [call.id for call in found] == [call.id for call in calls[:7] + calls[8:-1]]

@@ -163,3 +163,28 @@ def test_an_attempt_is_taken_for_a_repeated_write_only_if_it_began_at_the_same_t
     assert lifecycle.has_noted(call, noted)
     assert not lifecycle.has_noted(call, noted.changed(at=noted.at + 1))
     assert not lifecycle.has_noted(call, noted.changed(number=2))
+
+
+def test_a_first_ticket_whose_callback_is_gone_leaves_nothing_stored(world):
+    callback = world.register()
+    [call_id] = world.publish(events.custom())
+    world.api.delete(callback.path)
+
+    world.run()
+
+    assert world.services.table.get(Call, call_key(callback, call_id)) is None
+    assert (callback.posts, world.messages("DeliveriesQueue")) == ([], [])
+
+
+def test_a_ticket_that_comes_a_moment_early_waits_for_its_calls_time(world):
+    callback = world.register(retrySchedule=[10])
+    callback.receiver.answer(500, 200)
+    world.deliver(events.custom())
+    [ticket] = lose_messages(world, "RetriesQueue")
+    world.clock.move_to(callback.posts[0].at + 9.5)
+
+    send_raw(world, "RetriesQueue", ticket)
+    world.run(2)
+
+    first, retry = callback.posts
+    assert retry.at - first.at == pytest.approx(10, abs=0.01)

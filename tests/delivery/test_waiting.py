@@ -4,10 +4,12 @@ import json
 
 import pytest
 
+from ringback.aws.queues import Received
 from ringback.clock import DAY, HOUR
 from ringback.delivery import waiting
+from ringback.models.call import Call
 from tests.support import events
-from tests.support.faults import crash_after_claim, failing, send_raw
+from tests.support.faults import call_key, crash_after_claim, failing, send_raw
 
 
 def failed_once(world, gaps):
@@ -162,3 +164,18 @@ def test_a_schedule_lengthened_and_restored_around_a_pause_makes_no_retry_early(
     world.run(HOUR)
 
     assert offsets(callback) == pytest.approx([100, 195, 300], abs=1)
+
+
+@pytest.mark.parametrize(("wait", "way"), [(200, "VISIBILITY"), (400, "STEP_FUNCTIONS")])
+def test_a_message_is_hidden_again_only_if_the_wait_ends_before_it_is_too_old(world, wait, way):
+    callback = world.register(retrySchedule=[wait])
+    callback.receiver.answer(500)
+    [call_id] = world.deliver(events.custom())
+    call = world.services.table.get(Call, call_key(callback, call_id))
+    sent_at = world.clock.now() - waiting.OLDEST_MESSAGE + 300
+
+    chosen = waiting.choose(
+        world.services, call, Received("M1", "", "", "RetriesQueue", sent_at, 2)
+    )
+
+    assert chosen.name == way

@@ -15,13 +15,13 @@ NEAREST_TESTS = {
     "delivery/health.py": "alerts/test_gone alerts/test_health alerts/test_events_about_ringback",
     "delivery/held.py": "api/test_waiting_calls controls/test_slow_receivers",
     "delivery/reporting.py": "delivery/test_telemetry",
-    "delivery/waiting.py": "delivery/test_waiting",
+    "delivery/waiting.py": "delivery/test_waiting jobs/test_sweep",
     "delivery/policy.py": "delivery/test_schedules",
     "delivery/lifecycle.py": "delivery/test_repeats delivery/test_waiting jobs/test_sweep"
-    " delivery/test_schedules",
+    " controls/test_in_order delivery/test_schedules",
     "delivery/backlog.py": "delivery/test_noting_parked_calls delivery/test_backlog"
     " controls/test_pausing",
-    "delivery/parked.py": "delivery/test_backlog controls/test_pausing",
+    "delivery/parked.py": "delivery/test_noting_parked_calls delivery/test_backlog",
     "delivery/drain/closing.py": "delivery/test_backlog controls/test_pausing",
     "delivery/drain/draining.py": "delivery/test_load delivery/test_backlog"
     " controls/test_slow_receivers",
