@@ -125,8 +125,8 @@ class Dev:
         return pid
 
     def assert_nothing_is_left(self):
-        eventually(lambda: not self.processes())
-        assert list(self.temp.iterdir()) == []
+        # The emulator tidies up as a new program, and for a moment in between has no arguments.
+        eventually(lambda: not self.processes() and list(self.temp.iterdir()) == [])
         assert not (self.state / "stack.json").exists()
 
     def _listing(self):
