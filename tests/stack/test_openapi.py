@@ -28,13 +28,6 @@ CHECKS_OFF = {
     "positive_data_acceptance": "no schema can tell a time zone, a taken name or a header's name",
     "ensure_resource_availability": "a call can be read only from its first attempt on",
 }
-# An erasure is a job. Its 202 comes first, and until it ends the account or message can be read.
-CONFIG = """
-[[operations]]
-include-method = "GET"
-include-path-regex = "^/(accounts|messages|workspaces)/"
-checks.use_after_free.enabled = false
-"""
 
 
 @pytest.fixture
@@ -73,7 +66,6 @@ def real_resources(api, receiver):
 def schemathesis(stack, api, receiver, tmp_path):
     """Runs it and expects no failure. Returns the routes that it got a 2xx from."""
     har = tmp_path / "requests.har"
-    (tmp_path / "schemathesis.toml").write_text(CONFIG)
     environment = {name: value for name, value in os.environ.items() if "proxy" not in name.lower()}
     environment |= {
         "PYTHONPATH": str(ROOT),
